@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto';
-import { request as httpRequest, type IncomingMessage } from 'node:http';
+import { once } from 'node:events';
+import { request as httpRequest } from 'node:http';
 import { text } from 'node:stream/consumers';
 import { describe, expect, it } from 'vitest';
 import { HOUR } from '../../../src/support/clock.js';
@@ -25,11 +26,10 @@ async function start(answer?: Parameters<typeof startTokenServer>[0], settings?:
 
 /** Unlike fetch, sends the path as it is written, and a body in chunks. */
 async function rawCall(port: number, path: string, chunks: Buffer[] = []) {
-  const response = await new Promise<IncomingMessage>((resolve, reject) => {
-    const request = httpRequest({ host: '127.0.0.1', port, path, method: 'POST', headers: bearer }, resolve);
-    for (const chunk of chunks) request.write(chunk);
-    request.on('error', reject).end();
-  });
+  const request = httpRequest({ host: '127.0.0.1', port, path, method: 'POST', headers: bearer });
+  for (const chunk of chunks) request.write(chunk);
+  // A refusal comes before all is sent, and the server must still take the rest.
+  const [[response]] = await Promise.all([once(request, 'response'), once(request.end(), 'finish')]);
   return { status: response.statusCode, body: await text(response) };
 }
 
