@@ -6,12 +6,6 @@ import { inTurns } from './support/report.js';
 
 const PER_ROUND = 1000;
 const IN_WECHAT = { 'user-agent': 'Mozilla/5.0 (iPhone) MicroMessenger/8.0.50' };
-const GRANT = {
-  openid: 'oFollower0000000000000000001',
-  access_token: 'a',
-  refresh_token: 'r',
-  expires_in: 7200,
-};
 
 let sent = 0;
 
@@ -39,8 +33,7 @@ async function sendCallbacks({ port }: Server): Promise<Outcome> {
 export async function signIn(processes: Processes): Promise<void> {
   const redis = await startRedis();
   processes.atEnd(redis.stop);
-  const answer = { headers: { 'content-type': 'application/json' }, body: JSON.stringify(GRANT) };
-  const wechat = `http://127.0.0.1:${(await processes.peer('fixed-answer', answer)).port}`;
+  const wechat = `http://127.0.0.1:${(await processes.peer('oauth-grants')).port}`;
   const servers = {
     SQLite: await processes.wxgate({}, wechat),
     Redis: await processes.wxgate(
