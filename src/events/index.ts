@@ -77,7 +77,7 @@ export function createEvents(runtime: Runtime): Events {
       return { event, queues: queued(queues.for(account, type), event.created_at) };
     },
     async recordAll(tx, list) {
-      await insertEvents(tx.db, database.dialect, list);
+      await insertEvents(database, tx, list);
       if (list.some((prepared) => prepared.queues.length > 0)) tx.afterCommit(deliverer.wake);
     },
     record: (tx, event) => events.recordAll(tx, [events.prepare(event)]),

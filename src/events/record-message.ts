@@ -1,8 +1,7 @@
 import { sql } from 'kysely';
 import type { Database } from '../storage/database/database.js';
-import { overRows } from './json-rows.js';
-import { addDeliveries, EVENT_COLUMNS, eventClauses, type PreparedEvent } from './record.js';
-import { sharedWrite } from './shared-write.js';
+import { sharedWrite } from '../storage/database/shared-write.js';
+import { eventClauses, insertEvent, type PreparedEvent } from './record.js';
 
 export interface PreparedMessage extends PreparedEvent {
   /** The reply that the push has had already, as JSON. */
@@ -13,17 +12,6 @@ interface Inserted {
   id: number;
   public_id: string;
 }
-
-const addNewEvents = overRows<Inserted>(
-  EVENT_COLUMNS,
-  (given) => sql`insert into events (public_id, type, account, created_at, data)
-    select * from ${given} where true on conflict (public_id) do nothing returning id, public_id`,
-);
-const addReplies = overRows(
-  ['public_id', 'reply'],
-  (given) => sql`insert into replies (event_id, reply, route)
-    select id, reply, 'passive' from ${given} cross join events using (public_id)`,
-);
 
 /** The first copy of each, in one order everywhere, so that two instances cannot deadlock. */
 function distinct(messages: PreparedMessage[]): PreparedMessage[] {
@@ -61,12 +49,15 @@ export const createMessageRecorder = (
         select id, public_id from new_events`.execute(db);
       return idsFor(messages, rows);
     },
-    async sqlite(db, messages) {
-      const events = messages.map(({ event }) => event);
-      const ids = idsFor(messages, await addNewEvents(db, events));
-      const fresh = messages.filter((_message, index) => ids[index] !== undefined);
-      await addDeliveries(db, fresh);
-      await addReplies(db, repliesOf(fresh));
-      return ids;
-    },
+    sqlite: (statements, messages) =>
+      messages.map((message) => {
+        const id = insertEvent(statements, message);
+        if (id !== undefined && message.reply) {
+          statements.run("insert into replies (event_id, reply, route) values (?, ?, 'passive')", [
+            id,
+            message.reply,
+          ]);
+        }
+        return id;
+      }),
   });

@@ -1,7 +1,7 @@
 import { type Expression, type RawBuilder, type SqlBool, sql } from 'kysely';
-import type { Database, Db } from '../storage/database/database.js';
+import type { Database, Transaction } from '../storage/database/database.js';
+import type { Statements } from '../storage/database/statements.js';
 import type { StoredEvent } from './event.js';
-import { overRows } from './json-rows.js';
 
 export type NewEvent = Omit<StoredEvent, 'id'>;
 
@@ -40,38 +40,31 @@ export function eventClauses(
 const deliveriesOf = (list: readonly PreparedEvent[]): object[] =>
   list.flatMap(({ event, queues }) => queues.map((queue) => ({ public_id: event.public_id, ...queue })));
 
-export const EVENT_COLUMNS = ['public_id', 'type', 'account', 'created_at', 'data'];
+/** For SQLite. Gives the event's row id, or undefined if it is stored already. */
+export function insertEvent(statements: Statements, { event, queues }: PreparedEvent): number | undefined {
+  const { public_id, type, account, created_at, data } = event;
+  const id = statements.insert(
+    `insert into events (public_id, type, account, created_at, data) values (?, ?, ?, ?, ?)
+    on conflict (public_id) do nothing`,
+    [public_id, type, account, created_at, data],
+  );
+  if (id === undefined) return undefined;
+  for (const { target, queue, due_at } of queues) {
+    statements.run(
+      `insert into deliveries (event_id, target, account, queue, status, tries, queued_at, due_at)
+      values (?, ?, ?, ?, 'pending', 0, ?, ?)`,
+      [id, target, account, queue, created_at, due_at],
+    );
+  }
+  return id;
+}
 
-const addEvents = overRows(
-  EVENT_COLUMNS,
-  (given) => sql`insert into events (public_id, type, account, created_at, data) select * from ${given}`,
-);
-// Looks the ids up, since on SQLite asking an insert for them doubles its cost.
-const addDeliveryRows = overRows(
-  ['public_id', 'target', 'queue', 'due_at'],
-  (given) => sql`insert into deliveries (event_id, target, account, queue, status, tries, queued_at, due_at)
-    select id, target, account, queue, 'pending', 0, created_at, due_at
-    from ${given} cross join events using (public_id)`,
-);
-
-/** For SQLite, once the events are inserted. */
-export const addDeliveries = (db: Db, list: readonly PreparedEvent[]): Promise<unknown> =>
-  addDeliveryRows(db, deliveriesOf(list));
-
-/** Stores and queues the events, in order: with one statement on PostgreSQL, and two on SQLite. */
+/** Stores and queues the events, in order, as part of the transaction. */
 export async function insertEvents(
-  db: Db,
-  dialect: Database['dialect'],
+  { statements }: Database,
+  { db }: Transaction,
   list: readonly PreparedEvent[],
 ): Promise<void> {
-  if (list.length === 0) return;
-  if (dialect === 'postgres') {
-    await sql`with ${eventClauses(list)} select`.execute(db);
-    return;
-  }
-  await addEvents(
-    db,
-    list.map(({ event }) => event),
-  );
-  await addDeliveries(db, list);
+  if (statements) for (const prepared of list) insertEvent(statements, prepared);
+  else if (list.length > 0) await sql`with ${eventClauses(list)} select`.execute(db);
 }

@@ -5,8 +5,15 @@ const MOST_IN_A_BATCH = 100;
 
 interface Waiting<Item, Result> {
   item: Item;
-  resolve(result: Result): void;
+  resolve(result: Result | Promise<Result>): void;
   reject(error: unknown): void;
+}
+
+export interface BatchOptions<Item, Result> {
+  /** What comes while this many batches are under way joins the next one. */
+  mostAtOnce?: number;
+  /** How an item of a failed batch is tried again, if not by `work`. */
+  alone?(item: Item): Promise<Result>;
 }
 
 /**
@@ -15,9 +22,10 @@ interface Waiting<Item, Result> {
  */
 export function inBatches<Item, Result>(
   work: (items: Item[]) => Promise<Result[]>,
-  mostAtOnce = Infinity,
+  { mostAtOnce = Infinity, alone }: BatchOptions<Item, Result> = {},
 ): (item: Item) => Promise<Result> {
   const queue: Waiting<Item, Result>[] = [];
+  const retry = alone ?? (async (item: Item) => (await work([item]))[0] as Result);
   let running = 0;
 
   async function run(batch: Waiting<Item, Result>[]): Promise<void> {
@@ -27,8 +35,10 @@ export function inBatches<Item, Result>(
     } catch (error) {
       // An outage is no item's fault, and leaves open whether the work was done.
       const isOutage = error instanceof WxgateError && error.status === 503;
-      if (batch.length > 1 && !isOutage) await Promise.all(batch.map((one) => run([one])));
-      else for (const { reject } of isOutage ? [...batch, ...queue.splice(0)] : batch) reject(error);
+      if (isOutage) for (const { reject } of [...batch, ...queue.splice(0)]) reject(error);
+      else if (batch.length === 1 && !alone) batch[0]?.reject(error);
+      // Not awaited: an item that has to wait must not hold back the next batch.
+      else for (const { item, resolve } of batch) resolve(retry(item));
     }
   }
 

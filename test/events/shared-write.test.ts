@@ -54,7 +54,7 @@ describe.skipIf(lacksPostgres())('statements that pushes share on PostgreSQL', (
 
     query.mockClear();
     await Promise.all(numbers(100).map(chat.store));
-    expect(sent().filter((statement) => statement.includes('insert into events'))).toHaveLength(2);
+    expect(sent().filter((statement) => statement.includes('insert into events'))).toHaveLength(1);
   });
 
   it('records the attempts beside one whose row is locked', async () => {

@@ -121,4 +121,21 @@ onPostgres('the ledger', (newDatabase) => {
     expect(await notify(shop, paid('order-7'))).toBe(204);
     expect(await shop.eventTypes()).toHaveLength(20);
   });
+
+  it("acknowledges the notifications beside one that waits for a lock on its attempt's row", async () => {
+    const url = await newDatabase();
+    const shop = await openShop({}, url);
+    await Promise.all(NUMBERS.map((no) => shop.create(no)));
+    const locker = await connect(url);
+    await locker.query(
+      "begin; select from attempts where order_id = (select id from orders where order_no = 'order-7') for update",
+    );
+    const waiting = notify(shop, paid('order-7'));
+    const others = NUMBERS.filter((no) => no !== 'order-7');
+    expect(await Promise.all(others.map((no) => notify(shop, paid(no))))).toEqual(others.map(() => 204));
+    expect((await shop.stored('order-7')).status).toBe('pending');
+    await locker.query('commit');
+    expect(await waiting).toBe(204);
+    expect(await shop.eventTypes()).toHaveLength(20);
+  });
 });

@@ -16,22 +16,47 @@ test('calls that come together share one piece of work, and each gets its own re
 });
 
 test('an item that is at fault fails alone', async () => {
-  const work = inBatches(async (items) => {
-    if (items.includes(2)) throw new Error('two');
-    return items;
-  }, 1);
+  const work = inBatches(
+    async (items) => {
+      if (items.includes(2)) throw new Error('two');
+      return items;
+    },
+    { mostAtOnce: 1 },
+  );
   const outcomes = await Promise.allSettled(numbers(4).map(work));
   expect(outcomes.map(({ value, reason }) => value ?? reason.message)).toEqual([0, 1, 'two', 3]);
 });
 
 test('an outage fails all at once, repeats nothing, and does not fail later calls', async () => {
   let calls = 0;
-  const work = inBatches(async (items) => {
-    if (calls++ === 0) throw new WxgateError(503, 'database_unavailable', 'down');
-    return items;
-  }, 1);
+  const work = inBatches(
+    async (items) => {
+      if (calls++ === 0) throw new WxgateError(503, 'database_unavailable', 'down');
+      return items;
+    },
+    { mostAtOnce: 1 },
+  );
   const outcomes = await Promise.allSettled(numbers(150).map(work));
   expect(new Set(outcomes.map(({ reason }) => reason.code))).toEqual(new Set(['database_unavailable']));
   expect(await work(1)).toBe(1);
   expect(calls).toBe(2);
+});
+
+test('an item that has to wait when tried alone holds back no later batch', async () => {
+  let unlock: (result: string) => void;
+  const locked = new Promise((resolve) => {
+    unlock = resolve;
+  });
+  const work = inBatches(
+    async (items) => {
+      if (items.includes('locked')) throw new Error('gave way');
+      return items;
+    },
+    { mostAtOnce: 1, alone: async (item) => (item === 'locked' ? locked : `${item} alone`) },
+  );
+  const waiting = work('locked');
+  expect(await work('beside')).toBe('beside alone');
+  expect(await work('later')).toBe('later');
+  unlock('at last');
+  expect(await waiting).toBe('at last');
 });

@@ -14,7 +14,6 @@ import { refundView } from '../refunds/view.js';
 import { ORDER_NO } from '../requests.js';
 import { type ShipmentRecord, shipmentNumbered } from '../shipments/record.js';
 import { shipmentView } from '../shipments/view.js';
-import { mayBeShared } from '../splits/balance.js';
 import { numberTaken } from '../splits/problems.js';
 import { type ReturnRecord, returnNumbered, type SplitRecord, splitNumbered } from '../splits/record.js';
 import { returnView, splitView } from '../splits/view.js';
@@ -64,9 +63,6 @@ function layoutOf({ config }: Ledger): Layout<OrderRecord> {
     table: 'orders',
     parts: ORDER_PARTS,
     parentColumn: 'order_id',
-    mayHave: (order, part) =>
-      part === 'attempts' ||
-      (order.status !== 'pending' && (!part.startsWith('split') || mayBeShared(order))),
     render: (order, event, now) => ({
       type: event.type,
       account: order.account,

@@ -1,4 +1,5 @@
 import type { Kysely, RawBuilder } from 'kysely';
+import type { Statements } from './statements.js';
 import type { Tables } from './tables/index.js';
 
 export type Db = Kysely<Tables>;
@@ -22,6 +23,8 @@ export interface Database {
    * `database_unavailable`.
    */
   db: Db;
+  /** On SQLite, a shorter way for the writes that run thousands of times a second. Use it only inside `write`. */
+  statements?: Statements;
   /**
    * Runs `work` atomically and resolves once it is on disk. `work` must only talk to the database:
    * on SQLite it shares one commit with the writes queued beside it and holds them all up.

@@ -1,13 +1,15 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import type Libsql from 'libsql';
 import AsyncLibsql from 'libsql/promise';
+import pLimit, { type LimitFunction } from 'p-limit';
+import { endOfTurn } from '../../support/turns.js';
 import type { Database, Db, Transaction } from './database.js';
 
 const MOST_WRITES_PER_COMMIT = 256;
-const MOST_GATHERING_TURNS = 4;
-const MOST_GATHERING_MS = 5;
 /** A commit of more rows than this is flushed on another thread. For a lone request, the hand-over would cost more. */
 const FEW_ROWS = 12;
+
+/** SQLite waits for a file's lock by blocking the thread, so two connections in one process must take turns. */
+const writersByFile = new Map<string, LimitFunction>();
 
 interface Write {
   /** Does the work, and returns what to do once it is committed. */
@@ -19,27 +21,23 @@ export interface GroupCommit extends Pick<Database, 'write'> {
   idle(): Promise<void>;
 }
 
-/** Lets the requests that are on their way join the next commit. With none, the turns take microseconds. */
-async function gather(): Promise<void> {
-  const until = performance.now() + MOST_GATHERING_MS;
-  for (let turn = 0; turn < MOST_GATHERING_TURNS; turn++) {
-    await nextTurn();
-    if (performance.now() >= until) return;
-  }
-}
-
 /**
- * Lets the writes that arrive together share one flush to disk. Each runs in its own savepoint,
- * so one that throws takes no other with it, and none is reported done before the commit.
+ * Lets the writes that arrive together share one flush to disk. One that throws is undone
+ * and takes no other with it, and none is reported done before the commit.
  */
 export function createGroupCommit(
   db: Db,
   native: Libsql.Database,
+  file: string,
   locks: Pick<Transaction, 'forUpdate' | 'skipLocked'>,
 ): GroupCommit {
   const queue: Write[] = [];
   let draining: Promise<void> | undefined;
+  const inTurn = writersByFile.get(file) ?? pLimit(1);
+  writersByFile.set(file, inTurn);
 
+  const savepoint = native.prepare('savepoint one');
+  const release = native.prepare('release one');
   const totalChanges = native.prepare('select total_changes()').raw();
   const rowsChanged = (): number => (totalChanges.get() as [number])[0];
   let committedRows = 0;
@@ -52,18 +50,23 @@ export function createGroupCommit(
     else native.exec('commit');
   }
 
-  async function inSavepoint(write: Write, connection: Db): Promise<() => void> {
-    native.exec('savepoint one');
-    try {
-      const finish = await write.run(connection);
-      native.exec('release one');
-      return finish;
-    } catch (error) {
-      // A full disk rolls back the whole transaction, and with it the writes before this one.
-      if (!native.inTransaction) throw error;
-      native.exec('rollback to one; release one');
-      return () => write.reject(error);
+  async function runAll(writes: Write[], connection: Db): Promise<(() => void)[]> {
+    const outcomes: (() => void)[] = [];
+    for (const write of writes) {
+      // The first is undone with the whole transaction, and so saves SQLite copying each page it changes.
+      const isFirst = outcomes.length === 0;
+      if (!isFirst) savepoint.run([]);
+      try {
+        outcomes.push(await write.run(connection));
+        if (!isFirst) release.run([]);
+      } catch (error) {
+        // A full disk rolls back the whole transaction, and with it the writes before this one.
+        if (!native.inTransaction) throw error;
+        native.exec(isFirst ? 'rollback; begin immediate' : 'rollback to one; release one');
+        outcomes.push(() => write.reject(error));
+      }
     }
+    return outcomes;
   }
 
   // Holding the only connection keeps readers from seeing what is not yet committed.
@@ -71,8 +74,7 @@ export function createGroupCommit(
     db.connection().execute(async (connection) => {
       native.exec('begin immediate');
       try {
-        const outcomes = [];
-        for (const write of writes) outcomes.push(await inSavepoint(write, connection));
+        const outcomes = await runAll(writes, connection);
         await flush();
         return outcomes;
       } finally {
@@ -82,9 +84,9 @@ export function createGroupCommit(
 
   async function drain(): Promise<void> {
     while (queue.length > 0) {
-      await gather();
+      await endOfTurn();
       const writes = queue.splice(0, MOST_WRITES_PER_COMMIT);
-      const outcomes = await commit(writes).catch((error: unknown) =>
+      const outcomes = await inTurn(commit, writes).catch((error: unknown) =>
         writes.map((write) => () => write.reject(error)),
       );
       for (const settle of outcomes) settle();

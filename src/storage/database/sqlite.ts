@@ -1,20 +1,12 @@
-import { closeSync, existsSync, mkdirSync, openSync } from 'node:fs';
+import { closeSync, existsSync, mkdirSync, openSync, realpathSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { Kysely, type SqliteDatabase, SqliteDialect, type SqliteStatement, sql } from 'kysely';
+import { Kysely, SqliteDialect, sql } from 'kysely';
 import Libsql from 'libsql';
-import { LRUCache } from 'lru-cache';
 import type { Database, Db } from './database.js';
 import { createGroupCommit } from './group-commit.js';
+import { createStatements, rethrow, type Statements } from './statements.js';
 import type { Tables } from './tables/index.js';
-import { DatabaseUnavailable } from './unavailable.js';
-
-const FILE_FAULT = /^SQLITE_(FULL|IOERR|READONLY|BUSY|CANTOPEN|CORRUPT|NOTADB)/;
-
-/** A fault of the file or its disk becomes a 503. A fault of the statement stays as it is. */
-function rethrow(error: unknown): never {
-  throw FILE_FAULT.test(String((error as { code?: unknown })?.code)) ? new DatabaseUnavailable(error) : error;
-}
 
 export function openSqlite(path: string): Database {
   mkdirSync(dirname(path), { recursive: true });
@@ -31,13 +23,15 @@ export function openSqlite(path: string): Database {
   // A longer log means that a page which changes often is copied to the main file less often.
   native.exec('pragma wal_autocheckpoint = 8000');
 
-  const db = new Kysely<Tables>({ dialect: new SqliteDialect({ database: cachingStatements(native) }) });
+  const statements = createStatements(native);
+  const db = kyselyOn(native, statements);
   // SQLite has one writer, so there are no row locks to take.
   const locks = { forUpdate: sql``, skipLocked: sql`` };
-  const commits = createGroupCommit(db, native, locks);
+  const commits = createGroupCommit(db, native, realpathSync(path), locks);
   return {
     dialect: 'sqlite',
     db,
+    statements,
     write: (work) => commits.write(work).catch(rethrow),
     async close() {
       await commits.idle();
@@ -52,51 +46,11 @@ export function openSqlite(path: string): Database {
 /** For looking at a file that a running service may have open. It creates and changes nothing. */
 export function readSqlite(path: string): Db {
   const native = new Libsql(`${pathToFileURL(path)}?mode=ro`, { timeout: 3000 });
-  return new Kysely<Tables>({ dialect: new SqliteDialect({ database: cachingStatements(native) }) });
+  return kyselyOn(native, createStatements(native));
 }
 
-function cachingStatements(native: Libsql.Database): SqliteDatabase {
-  const statements = new LRUCache<string, SqliteStatement>({
-    max: 500,
-    memoMethod: (text) => prepare(native, text),
+function kyselyOn(native: Libsql.Database, { prepare }: Statements): Db {
+  return new Kysely<Tables>({
+    dialect: new SqliteDialect({ database: { prepare, close: () => native.close() } }),
   });
-  return { prepare: (text) => statements.memo(text), close: () => native.close() };
-}
-
-function prepare(native: Libsql.Database, text: string): SqliteStatement {
-  const statement = native.prepare(text);
-  const { reader } = statement;
-  // Rows come as arrays and get their names here, which takes half the time that libsql needs.
-  const names = reader
-    ? statement
-        .raw()
-        .columns()
-        .map((column) => column.name)
-    : [];
-  function named(values: unknown): Record<string, unknown> {
-    const row: Record<string, unknown> = {};
-    names.forEach((name, index) => {
-      row[name] = (values as unknown[])[index];
-    });
-    return row;
-  }
-  function all(parameters: readonly unknown[]): unknown[] {
-    try {
-      return statement.all(parameters).map(named);
-    } catch (error) {
-      rethrow(error);
-    }
-  }
-  return {
-    reader,
-    all,
-    run(parameters) {
-      try {
-        return statement.run(parameters);
-      } catch (error) {
-        rethrow(error);
-      }
-    },
-    iterate: (parameters) => all(parameters).values(),
-  };
 }

@@ -21,26 +21,37 @@ const put = ({ db }: Transaction, key: string) =>
     .execute();
 
 onBothDatabases('the database', (newDatabase) => {
-  it('undoes a write that throws, and none of those beside it', async () => {
-    const database = await open(await newDatabase());
-    const committed: string[] = [];
-    const outcomes = await Promise.allSettled(
-      ['a', 'bad', 'c'].map((key) =>
-        database.write(async (tx) => {
-          await put(tx, key);
-          tx.afterCommit(() => committed.push(key));
-          if (key === 'bad') await put(tx, key);
-        }),
-      ),
-    );
-    expect(outcomes.map(({ status }) => status)).toEqual(['fulfilled', 'rejected', 'fulfilled']);
-    expect(committed.sort()).toEqual(['a', 'c']);
-    expect(
-      await database.db.selectFrom('cache').select(['key', 'expires_at']).orderBy('key').execute(),
-    ).toEqual([
-      { key: 'a', expires_at: 2 ** 45 },
-      { key: 'c', expires_at: 2 ** 45 },
-    ]);
+  it.each(['bad a c', 'a bad c', 'bad bad a c bad'])(
+    'undoes only the bad of the writes %s',
+    async (order) => {
+      const keys = order.split(' ');
+      const database = await open(await newDatabase());
+      const committed: string[] = [];
+      const outcomes = await Promise.allSettled(
+        keys.map((key) =>
+          database.write(async (tx) => {
+            await put(tx, key);
+            tx.afterCommit(() => committed.push(key));
+            if (key === 'bad') await put(tx, key);
+          }),
+        ),
+      );
+      expect(outcomes.map(({ status }) => status === 'rejected')).toEqual(keys.map((key) => key === 'bad'));
+      expect(committed.sort()).toEqual(['a', 'c']);
+      expect(
+        await database.db.selectFrom('cache').select(['key', 'expires_at']).orderBy('key').execute(),
+      ).toEqual([
+        { key: 'a', expires_at: 2 ** 45 },
+        { key: 'c', expires_at: 2 ** 45 },
+      ]);
+    },
+  );
+
+  it('takes writes from two connections in one process at once', async () => {
+    const url = await newDatabase();
+    const [one, other] = [await open(url), await open(url)];
+    await Promise.all([one.write((tx) => put(tx, 'a')), other.write((tx) => put(tx, 'b'))]);
+    expect(await one.db.selectFrom('cache').select('key').execute()).toHaveLength(2);
   });
 
   it('shows a reader nothing that is later undone', async () => {

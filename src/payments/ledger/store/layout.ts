@@ -11,8 +11,6 @@ export interface Layout<R extends Root> {
   parts: readonly PartName<R>[];
   /** The column by which a part names its root. */
   parentColumn: string;
-  /** False for a part that this root cannot have, which saves SQLite a query. */
-  mayHave?(root: R, part: PartName<R>): boolean;
   render(record: R, announcement: Announcement, now: number): EventInput;
   /** The error for a write that one of the database's constraints refused, if the caller is at fault. */
   explain?(message: string, change: Change<R>): WxgateError | undefined;
@@ -33,21 +31,30 @@ export function columnValue(column: string, value: unknown): unknown {
   return typeof value === 'string' ? value.replace(UNSTORABLE, '\ufffd') : value;
 }
 
-export function parseRow<T>(row: Row): T {
+function parseRow(row: Row): void {
   for (const column of JSON_COLUMNS) {
     if (typeof row[column] === 'string') row[column] = JSON.parse(row[column]);
   }
-  return row as T;
 }
 
-/** The parts that a change adds or alters. Parts are only ever appended. */
+/** Takes a root's row, with the rows of its parts in it. */
+export function parseRecord<R extends Root>(row: Row, { parts }: Layout<R>): R {
+  parseRow(row);
+  for (const name of parts) for (const part of row[name] as Row[]) parseRow(part);
+  return row as R;
+}
+
+/** The parts that a change adds, or alters in the `changed` fields. Parts are only ever appended. */
 export function changedParts<R>(
   { before, after }: Change<R>,
   name: PartName<R>,
-): { part: Tracked; old?: Tracked }[] {
+): { part: Tracked; changed?: string[] }[] {
   return partsOf(after, name)
-    .map((part, index) => ({ part, old: partsOf(before, name)[index] }))
-    .filter(({ part, old }) => !old || changedFields(old, part).length > 0);
+    .map((part, index) => {
+      const old = partsOf(before, name)[index];
+      return { part, changed: old && changedFields(old, part) };
+    })
+    .filter(({ changed }) => changed?.length !== 0);
 }
 
 export function timelineRows<R>({ notes, origin, at }: Change<R>, kind: string, recordId: number): Row[] {

@@ -1,4 +1,4 @@
-import { type RawBuilder, sql } from 'kysely';
+import { type Expression, type RawBuilder, type SqlBool, sql } from 'kysely';
 import { eventClauses } from '../../../events/record.js';
 import type { Db } from '../../../storage/database/database.js';
 import { partsOf, type Root, type Tracked } from '../record.js';
@@ -6,7 +6,7 @@ import {
   changedParts,
   columnValue,
   type Layout,
-  parseRow,
+  parseRecord,
   type Row,
   timelineRows,
   type Write,
@@ -15,21 +15,20 @@ import {
 const { raw } = sql;
 
 /** One statement, so that a root and its parts are of one moment. `rest` follows `where`. */
-export async function readPostgres<R extends Root>(
+export function postgresReader<R extends Root>(
   db: Db,
-  { table, parts, parentColumn }: Layout<R>,
-  rest: RawBuilder<unknown>,
-): Promise<R[]> {
+  layout: Layout<R>,
+): (rest: RawBuilder<unknown>) => Promise<R[]> {
+  const { table, parts, parentColumn } = layout;
   const lists = parts.map(
     (name) =>
       `, (select coalesce(json_agg(part order by id), '[]') from ${name} part where ${parentColumn} = ${table}.id) as ${name}`,
   );
-  const { rows } =
-    await sql<Row>`${raw(`select ${table}.*${lists.join('')} from ${table}`)} where ${rest}`.execute(db);
-  return rows.map((row) => {
-    for (const name of parts) for (const part of row[name] as Row[]) parseRow(part);
-    return parseRow<R>(row);
-  });
+  const select = raw(`select ${table}.*${lists.join('')} from ${table}`);
+  return async (rest) => {
+    const { rows } = await sql<Row>`${select} where ${rest}`.execute(db);
+    return rows.map((row) => parseRecord(row, layout));
+  };
 }
 
 function rowOf(fields: object, without: readonly string[] = []): Row {
@@ -51,9 +50,9 @@ const assignments = (columns: string[]): string =>
 const idsOf = (rows: Row[]): unknown[] => rows.map((row) => row.id).filter((id) => id !== 0);
 
 /** Ends with `saved`: the place in the batch (`slot`) and the id of each root that was written. */
-function rootClauses(table: string, rows: Row[]): RawBuilder<unknown> {
+function rootClauses(table: string, rows: Row[], guard: Expression<SqlBool>): RawBuilder<unknown> {
   const columns = columnsOf(rows);
-  return sql`roots as (select given.*, ${raw(rowId(table))} from ${given(table, rows)}),
+  return sql`roots as (select given.*, ${raw(rowId(table))} from ${given(table, rows)} where ${guard}),
     ${raw(`added as (
       insert into ${table} (id, ${columns}) select row_id, ${columns} from roots where id = 0
       on conflict do nothing returning id
@@ -95,11 +94,13 @@ export async function writePostgres<R extends Root>(
   db: Db,
   { table, parts, parentColumn }: Layout<R>,
   writes: Write<R>[],
+  guard: Expression<SqlBool>,
 ): Promise<boolean[]> {
   const clauses = [
     rootClauses(
       table,
       writes.map(({ after }) => rowOf(after, parts)),
+      guard,
     ),
   ];
   const answers = [`select '${table}' as name, slot as place, id from saved`];

@@ -2,17 +2,15 @@ import type { RawBuilder } from 'kysely';
 import type { Events } from '../../../events/index.js';
 import { isAmong } from '../../../storage/database/among.js';
 import type { Database } from '../../../storage/database/database.js';
+import { sharedWrite } from '../../../storage/database/shared-write.js';
 import { messageOf } from '../../../support/errors.js';
 import { inBatches } from '../../../support/in-batches.js';
 import type { Store } from '../driver.js';
 import type { Root } from '../record.js';
 import { dueIds } from './due.js';
 import type { Layout, Write } from './layout.js';
-import { readPostgres, writePostgres } from './postgres.js';
-import { readSqlite, writeSqlite } from './sqlite.js';
-
-/** On PostgreSQL, what comes while this many statements are under way shares the next one. */
-const WRITES_AT_ONCE = 2;
+import { postgresReader, writePostgres } from './postgres.js';
+import { sqliteReader, writeSqlite } from './sqlite.js';
 
 export interface SqlStore<R> extends Store<R> {
   table: string;
@@ -25,25 +23,22 @@ export interface SqlStore<R> extends Store<R> {
 /** Keeps one kind of record. Changes that arrive together share statements and a commit. */
 export function createSqlStore<R extends Root>(
   database: Database,
-  events: Pick<Events, 'prepare' | 'recordAll' | 'wake'>,
+  events: Pick<Events, 'prepare' | 'wake'>,
   layout: Layout<R>,
 ): SqlStore<R> {
-  const { db } = database;
-  const onPostgres = database.dialect === 'postgres';
-  const find: SqlStore<R>['find'] = (rest) => (onPostgres ? readPostgres : readSqlite)(db, layout, rest);
+  const find = (database.dialect === 'postgres' ? postgresReader : sqliteReader)(database.db, layout);
   const among: SqlStore<R>['among'] = (column, values) => isAmong(database, column, values);
 
-  async function writeAll(writes: Write<R>[]): Promise<boolean[]> {
-    if (!onPostgres) return writeSqlite(database, events, layout, writes);
-    // One statement cannot change a row twice, and the second change is out of date in any case.
-    const ids = writes.map(({ before }) => before.id);
-    const first = writes.filter(({ before }, index) => before.id === 0 || ids.indexOf(before.id) === index);
-    const saved = await writePostgres(db, layout, first);
-    if (first.some(({ prepared }) => prepared.length > 0)) events.wake();
-    return writes.map((write) => saved[first.indexOf(write)] ?? false);
-  }
-
-  const write = inBatches(writeAll, onPostgres ? WRITES_AT_ONCE : Infinity);
+  const write = sharedWrite<Write<R>, boolean>(database, {
+    async postgres(db, writes, guard) {
+      // One statement cannot change a row twice, and the second change is out of date in any case.
+      const ids = writes.map(({ before }) => before.id);
+      const first = writes.filter(({ before }, index) => before.id === 0 || ids.indexOf(before.id) === index);
+      const saved = await writePostgres(db, layout, first, guard);
+      return writes.map((one) => saved[first.indexOf(one)] ?? false);
+    },
+    sqlite: (statements, writes) => writes.map((one) => writeSqlite(statements, layout, one)),
+  });
   const read = inBatches(async (ids: number[]) => {
     const found = await find(among('id', ids));
     return ids.map((id) => found.find((record) => record.id === id));
@@ -65,7 +60,9 @@ export function createSqlStore<R extends Root>(
         events.prepare(layout.render(change.after, event, change.at)),
       );
       try {
-        return await write({ ...change, prepared });
+        const isSaved = await write({ ...change, prepared });
+        if (isSaved && prepared.some(({ queues }) => queues.length > 0)) events.wake();
+        return isSaved;
       } catch (error) {
         throw layout.explain?.(messageOf(error), change) ?? error;
       }

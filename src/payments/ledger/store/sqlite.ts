@@ -1,104 +1,100 @@
-import { CompiledQuery, type QueryResult, type RawBuilder, sql } from 'kysely';
-import type { Events } from '../../../events/index.js';
-import type { Database, Db } from '../../../storage/database/database.js';
-import { changedFields, type Root } from '../record.js';
+import { type RawBuilder, sql } from 'kysely';
+import { insertEvent } from '../../../events/record.js';
+import type { Db } from '../../../storage/database/database.js';
+import type { Statements } from '../../../storage/database/statements.js';
+import { changedFields, partsOf, type Root } from '../record.js';
 import {
   changedParts,
   columnValue,
   type Layout,
-  parseRow,
+  parseRecord,
   type Row,
   timelineRows,
   type Write,
 } from './layout.js';
 
-const run = (db: Db, text: string, values: unknown[]): Promise<QueryResult<Row>> =>
-  db.executeQuery<Row>(CompiledQuery.raw(text, values));
+async function jsonFields(db: Db, table: string): Promise<string[]> {
+  const { rows } = await sql<{ name: string }>`select name from pragma_table_info(${table})`.execute(db);
+  return rows.map(({ name }) => `'${name}', ${table}.${name}`);
+}
 
-/** Holds the connection, so that no commit comes between a root and its parts. `rest` follows `where`. */
-export function readSqlite<R extends Root>(
+async function selectAsJson<R extends Root>(
+  db: Db,
+  { table, parts, parentColumn }: Layout<R>,
+): Promise<string> {
+  const fields = await jsonFields(db, table);
+  for (const name of parts) {
+    fields.push(`'${name}', (select json_group_array(json_object(${await jsonFields(db, name)}))
+      from ${name} where ${parentColumn} = ${table}.id)`);
+  }
+  return `select json_object(${fields}) as record from ${table}`;
+}
+
+/**
+ * Reads with one statement, so that a root and its parts are of one moment. A record comes as one JSON
+ * text, because libsql is slow to hand over many columns. `rest` follows `where`.
+ */
+export function sqliteReader<R extends Root>(
   db: Db,
   layout: Layout<R>,
-  rest: RawBuilder<unknown>,
-): Promise<R[]> {
-  const { table, parts, parentColumn, mayHave } = layout;
-  return db.connection().execute(async (connection) => {
-    const { rows } = await sql<Row>`${sql.raw(`select * from ${table}`)} where ${rest}`.execute(connection);
-    const roots = rows.map((row) => parseRow<R>(row));
-    for (const name of parts) {
-      const lists = new Map<unknown, Row[]>();
-      for (const root of roots) {
-        const list: Row[] = [];
-        Object.assign(root, { [name]: list });
-        if (mayHave?.(root, name) ?? true) lists.set(root.id, list);
-      }
-      if (lists.size === 0) continue;
-      const text = `select * from ${name} where ${parentColumn} in (select value from json_each(?)) order by ${parentColumn}, id`;
-      const found = await run(connection, text, [JSON.stringify([...lists.keys()])]);
-      for (const row of found.rows) lists.get(row[parentColumn])?.push(parseRow(row));
-    }
-    return roots;
-  });
+): (rest: RawBuilder<unknown>) => Promise<R[]> {
+  let select: RawBuilder<unknown> | undefined;
+  return async (rest) => {
+    select ??= sql.raw(await selectAsJson(db, layout));
+    const { rows } = await sql<{ record: string }>`${select} where ${rest}`.execute(db);
+    return rows.map((row) => {
+      const record = parseRecord(JSON.parse(row.record), layout);
+      for (const name of layout.parts) partsOf(record, name).sort((a, b) => a.id - b.id);
+      return record;
+    });
+  };
 }
 
 const valuesOf = (row: object, columns: string[]): unknown[] =>
   columns.map((column) => columnValue(column, (row as Row)[column]));
 
 /** The new id, or 0 if `orElse` passed the row over. */
-async function insert(
-  db: Db,
+function insert(
+  statements: Statements,
   table: string,
   row: object,
   without: readonly string[],
   orElse = '',
-): Promise<number> {
+): number {
   const columns = Object.keys(row).filter((column) => column !== 'id' && !without.includes(column));
-  const text = `insert into ${table} (${columns}) values (${columns.map(() => '?')}) ${orElse}`;
-  const { numAffectedRows, insertId } = await run(db, text, valuesOf(row, columns));
-  return numAffectedRows ? Number(insertId) : 0;
+  const text = `insert into ${table} (${columns}) values (?${',?'.repeat(columns.length - 1)}) ${orElse}`;
+  return statements.insert(text, valuesOf(row, columns)) ?? 0;
 }
 
-async function update(db: Db, table: string, row: object, columns: string[], where: Row): Promise<boolean> {
-  const equals = (names: string[]): string[] => names.map((name) => `${name} = ?`);
-  const text = `update ${table} set ${equals(columns)} where ${equals(Object.keys(where)).join(' and ')}`;
-  return Boolean((await run(db, text, [...valuesOf(row, columns), ...Object.values(where)])).numAffectedRows);
+function update(statements: Statements, table: string, row: object, columns: string[], where: Row): boolean {
+  const text = `update ${table} set ${columns.join(' = ?, ')} = ? where ${Object.keys(where).join(' = ? and ')} = ?`;
+  return statements.run(text, [...valuesOf(row, columns), ...Object.values(where)]) > 0;
 }
 
-async function writeOne<R extends Root>(db: Db, layout: Layout<R>, write: Write<R>): Promise<boolean> {
+/** False, with nothing written, if the root has been written since it was read or its number is taken. */
+export function writeSqlite<R extends Root>(
+  statements: Statements,
+  layout: Layout<R>,
+  write: Write<R>,
+): boolean {
   const { table, parts, parentColumn } = layout;
   const { before, after } = write;
   if (before.id === 0) {
-    after.id = await insert(db, table, after, parts, 'on conflict do nothing');
+    after.id = insert(statements, table, after, parts, 'on conflict do nothing');
     if (after.id === 0) return false;
   } else {
     const columns = changedFields(before, after).filter(
       (field) => !(parts as readonly string[]).includes(field),
     );
-    if (!(await update(db, table, after, columns, { id: before.id, version: before.version }))) return false;
+    if (!update(statements, table, after, columns, { id: before.id, version: before.version })) return false;
   }
   for (const name of parts) {
-    for (const { part, old } of changedParts(write, name)) {
-      if (old) await update(db, name, part, changedFields(old, part), { id: old.id });
-      else part.id = await insert(db, name, Object.assign(part, { [parentColumn]: after.id }), []);
+    for (const { part, changed } of changedParts(write, name)) {
+      if (changed) update(statements, name, part, changed, { id: part.id });
+      else part.id = insert(statements, name, Object.assign(part, { [parentColumn]: after.id }), []);
     }
   }
-  for (const row of timelineRows(write, table, after.id)) await insert(db, 'timeline', row, []);
+  for (const row of timelineRows(write, table, after.id)) insert(statements, 'timeline', row, []);
+  for (const event of write.prepared) insertEvent(statements, event);
   return true;
-}
-
-export function writeSqlite<R extends Root>(
-  database: Database,
-  events: Pick<Events, 'recordAll'>,
-  layout: Layout<R>,
-  writes: Write<R>[],
-): Promise<boolean[]> {
-  return database.write(async (tx) => {
-    const saved: boolean[] = [];
-    for (const write of writes) saved.push(await writeOne(tx.db, layout, write));
-    await events.recordAll(
-      tx,
-      writes.flatMap(({ prepared }, index) => (saved[index] ? prepared : [])),
-    );
-    return saved;
-  });
 }
