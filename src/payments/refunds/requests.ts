@@ -1,5 +1,6 @@
 import { z } from 'zod';
-import { amount, metadata, number, page, REFUND_NO, text } from '../requests.js';
+import { stepFilter } from '../orders/steps.js';
+import { amount, metadata, REFUND_NO, text } from '../requests.js';
 import { refundStatusSchema } from './view.js';
 
 export const refundRequestSchema = z.strictObject({
@@ -36,12 +37,6 @@ export type RefundDecisionRequest = z.infer<typeof refundDecisionSchema>;
 
 export const refundFilterSchema = z.strictObject({
   status: refundStatusSchema.optional(),
-  held: z
-    .stringbool()
-    .or(z.boolean())
-    .optional()
-    .describe('True lists only those that are held up or need a person'),
-  orderNo: number,
-  ...page,
+  ...stepFilter,
 });
 export type RefundFilter = z.infer<typeof refundFilterSchema>;
