@@ -89,10 +89,10 @@ function stateAfter(
   { error, retryAfterMs }: Outcome,
   now: number,
 ): Pick<AttemptRow, 'status' | 'tries' | 'queued_at' | 'due_at'> {
-  const counted = { tries: tries + 1, queued_at: queuedAt };
-  if (error === undefined) return { ...counted, status: 'delivered', due_at: null };
-  const due_at = nextAttemptAt(counted.tries, queuedAt, now, retryAfterMs);
-  return { ...counted, status: due_at === null ? 'failed' : 'pending', due_at };
+  if (error === undefined)
+    return { status: 'delivered', tries: tries + 1, queued_at: queuedAt, due_at: null };
+  const due_at = nextAttemptAt(tries + 1, queuedAt, now, retryAfterMs);
+  return { status: due_at === null ? 'failed' : 'pending', tries: tries + 1, queued_at: queuedAt, due_at };
 }
 
 // PostgreSQL can store neither a NUL nor half of a surrogate pair.

@@ -100,7 +100,7 @@ export function createEvents(runtime: Runtime): Events {
         reply: reply && JSON.stringify(reply),
       });
       if (id === undefined) return undefined;
-      return deliverer.hold(targets.map((queue) => ({ event: { ...event, id }, queue, tries: 0, queuedAt })));
+      return deliverer.hold(targets.map((queue) => ({ event: { id, ...event }, queue, tries: 0, queuedAt })));
     },
     replierOf: (account) => queues.for(account, MESSAGE).find((queue) => queue.replies)?.target,
     readAnswersWith(reader) {

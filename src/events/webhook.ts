@@ -1,7 +1,7 @@
+import { createHmac } from 'node:crypto';
 import http from 'node:http';
 import https from 'node:https';
 import { urlToHttpOptions } from 'node:url';
-import { Webhook } from 'standardwebhooks';
 import { type Clock, SECOND } from '../support/clock.js';
 
 const TIMEOUT_MS = 30 * SECOND;
@@ -22,6 +22,13 @@ export interface WebhookClient {
   close(): void;
 }
 
+/** The Standard Webhooks signature. Its library hashes in JavaScript, which is several times slower. */
+function signerFor(secret: string): (id: string, timestamp: number, body: Buffer) => string {
+  const key = Buffer.from(secret.trim().replace(/^whsec_/, ''), 'base64');
+  return (id, timestamp, body) =>
+    `v1,${createHmac('sha256', key).update(`${id}.${timestamp}.`).update(body).digest('base64')}`;
+}
+
 /** On node:http rather than axios, because every forwarded message passes through here. */
 export function createWebhookClient(
   webhook: { url: string; secret: string | string[] },
@@ -32,22 +39,24 @@ export function createWebhookClient(
   const protocol = url.protocol === 'https:' ? https : http;
   // Idle connections are dropped before the five seconds after which many servers drop them.
   const agent = new protocol.Agent({ keepAlive: true, timeout: 4 * SECOND });
-  const target = { ...urlToHttpOptions(url), method: 'POST', agent };
-  const signers = [webhook.secret].flat().map((secret) => new Webhook(secret));
+  // Node copies these several times for each request, so it gets no more than it needs.
+  const { hostname, port, path, auth } = urlToHttpOptions(url);
+  const signers = [webhook.secret].flat().map(signerFor);
 
   return {
     post(id, json) {
-      const now = clock.now();
+      const timestamp = Math.floor(clock.now() / SECOND);
       const body = Buffer.from(json);
       const headers = {
         'content-type': 'application/json',
         'content-length': body.length,
         'user-agent': 'wxgate',
         'webhook-id': id,
-        'webhook-timestamp': Math.floor(now / SECOND),
-        'webhook-signature': signers.map((signer) => signer.sign(id, new Date(now), body)).join(' '),
+        'webhook-timestamp': timestamp,
+        'webhook-signature': signers.map((sign) => sign(id, timestamp, body)).join(' '),
       };
-      return exchange(protocol.request({ ...target, headers }), body, timeoutMs, clock);
+      const request = protocol.request({ method: 'POST', hostname, port, path, auth, agent, headers });
+      return exchange(request, body, timeoutMs, clock);
     },
     close: () => agent.destroy(),
   };

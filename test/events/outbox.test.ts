@@ -1,3 +1,4 @@
+import { randomBytes } from 'node:crypto';
 import { sql } from 'kysely';
 import { Webhook } from 'standardwebhooks';
 import { expect, it, onTestFinished, vi } from 'vitest';
@@ -219,4 +220,22 @@ it('gives up on an answer that never ends, without naming the URL', async () => 
     /^The webhook did not answer \(nothing in 0.2 s\).$/,
   );
   client.close();
+});
+
+it("signs as the Standard Webhooks library does, and keeps the URL's password, path and query", async () => {
+  const { url } = await startServer((request, response) => {
+    response.end(JSON.stringify({ path: request.url.pathname + request.url.search, ...request.headers }));
+  });
+  const secret = [WEBHOOK_SECRET, randomBytes(25).toString('base64'), `whsec_${'+/'.repeat(16)}`];
+  const client = createWebhookClient(
+    { url: `${url.replace('//', '//ann:p%40ss@')}/a?b=c`, secret },
+    systemClock,
+  );
+  const seen = JSON.parse((await client.post('evt_1', '"你好"')).body);
+  client.close();
+  expect([seen.path, seen.authorization]).toEqual(['/a?b=c', `Basic ${btoa('ann:p@ss')}`]);
+  const at = new Date(seen['webhook-timestamp'] * 1000);
+  expect(seen['webhook-signature']).toBe(
+    secret.map((one) => new Webhook(one).sign('evt_1', at, '"你好"')).join(' '),
+  );
 });

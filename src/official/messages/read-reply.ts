@@ -10,13 +10,16 @@ export function checkReply(given: unknown): Reply {
   throw new Error(`The reply was not sent. ${faults.join('; ')}`);
 }
 
+/** Many languages write an unset field as null. */
+const withoutNulls = (_name: string, value: unknown): unknown => value ?? undefined;
+
 /** The reply in a webhook's answer, if it has one. An answer such as "ok" has none. */
 export function replyIn(answer: string): Reply | undefined {
   if (!answer.includes('"reply"')) return undefined;
   let reply: unknown;
   try {
-    // trim() removes a byte order mark too. Many languages write an unset field as null.
-    reply = JSON.parse(answer.trim(), (_name, value) => value ?? undefined)?.reply;
+    // trim() removes a byte order mark too.
+    reply = JSON.parse(answer.trim(), answer.includes('null') ? withoutNulls : undefined)?.reply;
   } catch {
     throw new Error('The reply was not sent. The answer must be JSON of at most 64 KiB.');
   }
