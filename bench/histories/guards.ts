@@ -111,8 +111,8 @@ export const GUARDS: Guard[] = [
   {
     name: "another system's transfer is told from ours",
     file: 'payments/transfers/match.ts',
-    text: 'theirs !== ours',
-    broken: 'false',
+    text: 'return differencesIn({',
+    broken: "return '' && differencesIn({",
     rule: 'paid',
   },
   {
