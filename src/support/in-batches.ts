@@ -1,7 +1,10 @@
+import { within } from './deadline.js';
 import { WxgateError } from './errors.js';
 import { endOfTurn } from './turns.js';
 
 const MOST_IN_A_BATCH = 100;
+/** A batch that takes longer may be stuck on a lock or a dead connection, and stops counting as under way. */
+const PATIENCE_MS = 150;
 
 interface Waiting<Item, Result> {
   item: Item;
@@ -35,8 +38,7 @@ export function inBatches<Item, Result>(
     } catch (error) {
       // An outage is no item's fault, and leaves open whether the work was done.
       const isOutage = error instanceof WxgateError && error.status === 503;
-      if (isOutage) for (const { reject } of [...batch, ...queue.splice(0)]) reject(error);
-      else if (batch.length === 1 && !alone) batch[0]?.reject(error);
+      if (isOutage || (batch.length === 1 && !alone)) for (const { reject } of batch) reject(error);
       // Not awaited: an item that has to wait must not hold back the next batch.
       else for (const { item, resolve } of batch) resolve(retry(item));
     }
@@ -45,7 +47,8 @@ export function inBatches<Item, Result>(
   function start(): void {
     while (queue.length > 0 && running < mostAtOnce) {
       running++;
-      void run(queue.splice(0, MOST_IN_A_BATCH)).then(() => {
+      const done = run(queue.splice(0, MOST_IN_A_BATCH));
+      void (mostAtOnce === Infinity ? done : within(PATIENCE_MS, done)).then(() => {
         running--;
         start();
       });

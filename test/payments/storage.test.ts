@@ -1,4 +1,5 @@
 // What the database itself guarantees, and how often the ledger goes to it.
+import { setTimeout as sleep } from 'node:timers/promises';
 import pg from 'pg';
 import { expect, it, onTestFinished, vi } from 'vitest';
 import { onBothDatabases, onPostgres } from '../support/databases.js';
@@ -122,20 +123,45 @@ onPostgres('the ledger', (newDatabase) => {
     expect(await shop.eventTypes()).toHaveLength(20);
   });
 
-  it("acknowledges the notifications beside one that waits for a lock on its attempt's row", async () => {
+  it("acknowledges the notifications beside a dozen that wait for locks on their attempts' rows", async () => {
     const url = await newDatabase();
     const shop = await openShop({}, url);
     await Promise.all(NUMBERS.map((no) => shop.create(no)));
     const locker = await connect(url);
-    await locker.query(
-      "begin; select from attempts where order_id = (select id from orders where order_no = 'order-7') for update",
-    );
-    const waiting = notify(shop, paid('order-7'));
-    const others = NUMBERS.filter((no) => no !== 'order-7');
-    expect(await Promise.all(others.map((no) => notify(shop, paid(no))))).toEqual(others.map(() => 204));
+    const [locked, beside, later] = [NUMBERS.slice(0, 12), NUMBERS.slice(12, 16), NUMBERS.slice(16)];
+    const notifyAll = (numbers) => Promise.all(numbers.map((no) => notify(shop, paid(no))));
+    await locker.query('begin');
+    await locker.query('select from attempts where out_trade_no = any($1) for update', [locked]);
+    const waiting = notifyAll(locked);
+    expect(await notifyAll(beside)).toEqual(beside.map(() => 204));
+    await sleep(600);
+    expect(await notifyAll(later)).toEqual(later.map(() => 204));
     expect((await shop.stored('order-7')).status).toBe('pending');
     await locker.query('commit');
-    expect(await waiting).toBe(204);
+    expect(await waiting).toEqual(locked.map(() => 204));
     expect(await shop.eventTypes()).toHaveLength(20);
+  });
+
+  it('takes a payment while refunds wait for a lock on their whole table, and tries those only once', async () => {
+    const url = await newDatabase();
+    const shop = await openShop({}, url);
+    for (const no of ['order-1', 'order-2']) await shop.paidOrder(no);
+    await shop.create('order-3');
+    const [locker, watcher] = [await connect(url), await connect(url)];
+    await locker.query('begin; lock table refunds in share mode');
+    const waiters = async () =>
+      (await watcher.query("select from pg_locks where relation = 'refunds'::regclass and not granted"))
+        .rowCount;
+    const query = vi.spyOn(pg.Client.prototype, 'query');
+    onTestFinished(() => query.mockRestore());
+    const refunds = [];
+    for (const n of [1, 2]) {
+      refunds.push(shop.api('POST', `${ORDERS}/order-${n}/refunds`, { refundNo: `r-${n}`, amount: 1 }));
+      await expect.poll(waiters, { timeout: 3000 }).toBe(n);
+    }
+    expect(await notify(shop, paid('order-3'))).toBe(204);
+    expect(await waiters()).toBe(2);
+    expect((await Promise.all(refunds)).map(({ status }) => status)).toEqual([503, 503]);
+    expect(query.mock.calls.filter(([call]) => call.text?.includes('insert into refunds'))).toHaveLength(2);
   });
 });

@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { WxgateError } from '../../src/support/errors.js';
 import { inBatches } from '../../src/support/in-batches.js';
@@ -27,7 +28,7 @@ test('an item that is at fault fails alone', async () => {
   expect(outcomes.map(({ value, reason }) => value ?? reason.message)).toEqual([0, 1, 'two', 3]);
 });
 
-test('an outage fails all at once, repeats nothing, and does not fail later calls', async () => {
+test('an outage fails its own batch, repeats nothing, and does not fail later calls', async () => {
   let calls = 0;
   const work = inBatches(
     async (items) => {
@@ -37,9 +38,23 @@ test('an outage fails all at once, repeats nothing, and does not fail later call
     { mostAtOnce: 1 },
   );
   const outcomes = await Promise.allSettled(numbers(150).map(work));
-  expect(new Set(outcomes.map(({ reason }) => reason.code))).toEqual(new Set(['database_unavailable']));
+  expect(outcomes.map(({ value, reason }) => value ?? reason.code)).toEqual(
+    numbers(150).map((n) => (n < 100 ? 'database_unavailable' : n)),
+  );
   expect(await work(1)).toBe(1);
-  expect(calls).toBe(2);
+  expect(calls).toBe(3);
+});
+
+test('a batch that never ends does not stop the later ones', async () => {
+  const work = inBatches(
+    (items) => (items.includes('stuck') ? new Promise(() => {}) : Promise.resolve(items)),
+    {
+      mostAtOnce: 1,
+    },
+  );
+  void work('stuck');
+  await nextTurn();
+  expect(await work('later')).toBe('later');
 });
 
 test('an item that has to wait when tried alone holds back no later batch', async () => {
