@@ -105,5 +105,6 @@ async function compare(
 /** Reading, listing and polling with a million orders, beside the same with a tenth of them. */
 export async function scale(processes: Processes): Promise<void> {
   await compare(processes, 'SQLite', async (size) => processes.sqliteUrl(String(size)));
-  await compare(processes, 'PostgreSQL', (await processes.postgres()).createDatabase);
+  const postgres = await processes.postgres();
+  await compare(processes, 'PostgreSQL', () => postgres.createDatabase());
 }

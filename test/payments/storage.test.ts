@@ -1,7 +1,9 @@
 // What the database itself guarantees, and how often the ledger goes to it.
 import { setTimeout as sleep } from 'node:timers/promises';
+import { sql } from 'kysely';
 import pg from 'pg';
 import { expect, it, onTestFinished, vi } from 'vitest';
+import { dueIds } from '../../src/payments/ledger/store/due.js';
 import { onBothDatabases, onPostgres } from '../support/databases.js';
 import { v3Body, v3Signed, v3Transaction } from '../support/notifications.js';
 import { ORDERS, openShop, type Shop } from './shop.js';
@@ -35,6 +37,16 @@ onBothDatabases('the database', (newDatabase) => {
     await expect(db.updateTable('attempts').set({ transaction_id: transactionId }).execute()).rejects.toThrow(
       /unique/i,
     );
+  });
+
+  it('gives half of a round of polling to the newest orders when more are due than fit', async () => {
+    const shop = await openShop({}, await newDatabase());
+    for (const no of NUMBERS.slice(0, 10)) await shop.create(no);
+    const { database } = shop.service.services.runtime;
+    await sql`update orders set check_at = id, version = version + 1`.execute(database.db);
+    expect(await dueIds(database, 'orders', 9, 4, [])).toEqual([9, 8, 1, 2]);
+    expect(await dueIds(database, 'orders', 9, 4, [1, 8])).toEqual([9, 7, 2, 3]);
+    expect(await dueIds(database, 'orders', 3, 4, [])).toEqual([1, 2, 3]);
   });
 
   it('lets no instance of version 0.1 take an order to work on', async () => {

@@ -1,6 +1,9 @@
-import { sql } from 'kysely';
+import { type RawBuilder, sql } from 'kysely';
 import { isAmong } from '../../../storage/database/among.js';
 import type { Database } from '../../../storage/database/database.js';
+
+/** How many of the latest rows count as new. Looking further would cost more as a backlog grows. */
+const NEW_ROWS = 10_000;
 
 /** The rows whose time has come. With more than there is room for, half goes to the newest, on which payers wait. */
 export async function dueIds(
@@ -10,14 +13,16 @@ export async function dueIds(
   most: number,
   except: number[],
 ): Promise<number[]> {
-  async function pick(order: string, count: number): Promise<number[]> {
+  async function pick(due: RawBuilder<unknown>, order: string, count: number): Promise<number[]> {
     const { rows } = await sql<{ id: number }>`select id from ${sql.raw(table)}
-      where check_at <= ${now} and not ${isAmong(database, 'id', except)}
+      where ${due} and not ${isAmong(database, 'id', except)}
       order by ${sql.raw(order)} limit ${count}`.execute(database.db);
     return rows.map(({ id }) => id);
   }
-  const oldest = await pick('check_at', most + 1);
-  // The sum keeps the search on the small index of unfinished rows.
-  const newest = oldest.length > most ? await pick('id + 0 desc', Math.ceil(most / 2)) : [];
+  const oldest = await pick(sql`check_at <= ${now}`, 'check_at', most + 1);
+  if (oldest.length <= most) return oldest;
+  // The sum keeps the search off the index of times, in which it would read every row that is due.
+  const dueAndNew = sql`check_at + 0 <= ${now} and id > (select max(id) from ${sql.raw(table)}) - ${sql.lit(NEW_ROWS)}`;
+  const newest = await pick(dueAndNew, 'id desc', Math.ceil(most / 2));
   return [...new Set([...newest, ...oldest])].slice(0, most);
 }
