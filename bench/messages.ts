@@ -5,7 +5,7 @@ import { sendPushes } from './support/pushes.js';
 import { inTurns, reportTarget, rounded } from './support/report.js';
 
 const PER_ROUND = 10_000;
-const [SOAK_STEPS, SOAK_STEP] = [10, 100_000];
+const [SOAK_STEPS, SOAK_STEP] = [40, 100_000];
 
 const rules = [{ match: { keyword: 'ping' }, reply: { type: 'text', content: 'pong' } } as const];
 const settings = { accounts: { shop: { ...ACCOUNT, rules } } };
@@ -31,7 +31,7 @@ export async function messages(processes: Processes): Promise<void> {
   reportTarget('times the faster peer', rates.wxgate.perSecond / faster, { least: 1.5 });
 }
 
-/** A million such messages in a row. */
+/** Four million such messages in a row. Memory is still rising after the first million. */
 export async function memory(processes: Processes): Promise<void> {
   const server = await processes.wxgate(settings);
   const sizes: number[] = [];
