@@ -1,4 +1,4 @@
-import { type Expression, type SqlBool, sql } from 'kysely';
+import { sql } from 'kysely';
 import type { Database, Db } from '../storage/database/database.js';
 import { sharedWrite } from '../storage/database/shared-write.js';
 import type { Statements } from '../storage/database/statements.js';
@@ -34,11 +34,11 @@ const TYPED = sql.raw(
     .join(', '),
 );
 
-async function onPostgres(db: Db, rows: AttemptRow[], guard: Expression<SqlBool>): Promise<boolean[]> {
+async function onPostgres(db: Db, rows: AttemptRow[]): Promise<boolean[]> {
   // `moved` is an upsert of rows that exist, since that always goes by the key. For an update with a
   // join, PostgreSQL plans to read a new table whole, and keeps that plan while the table grows.
   const kept = await sql<{ event_id: number }>`with given as materialized (
-      select * from json_to_recordset(${JSON.stringify(rows)}::json) as given (${TYPED}) where ${guard}
+      select * from json_to_recordset(${JSON.stringify(rows)}::json) as given (${TYPED})
     ), kept as (
       insert into replies (event_id, reply, route)
       select event_id, reply, route from given where reply is not null on conflict do nothing returning event_id

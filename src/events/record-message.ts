@@ -36,7 +36,7 @@ export const createMessageRecorder = (
   database: Database,
 ): ((message: PreparedMessage) => Promise<number | undefined>) =>
   sharedWrite(database, {
-    async postgres(db, messages: PreparedMessage[], guard) {
+    async postgres(db, messages: PreparedMessage[]) {
       const list = distinct(messages);
       const replies = repliesOf(list);
       const addReplies = sql`, new_replies as (
@@ -45,7 +45,7 @@ export const createMessageRecorder = (
         join json_to_recordset(${JSON.stringify(replies)}::json) as given (public_id text, reply text) using (public_id)
       )`;
       const { rows } =
-        await sql<Inserted>`with ${eventClauses(list, guard)} ${replies.length > 0 ? addReplies : sql``}
+        await sql<Inserted>`with ${eventClauses(list)} ${replies.length > 0 ? addReplies : sql``}
         select id, public_id from new_events`.execute(db);
       return idsFor(messages, rows);
     },

@@ -4,7 +4,7 @@ import { endOfTurn } from './turns.js';
 
 const MOST_IN_A_BATCH = 100;
 /** A batch that takes longer may be stuck on a lock or a dead connection, and stops counting as under way. */
-const PATIENCE_MS = 150;
+export const PATIENCE_MS = 150;
 
 interface Waiting<Item, Result> {
   item: Item;

@@ -98,10 +98,12 @@ onPostgres('the ledger', (newDatabase) => {
     await shop.paidOrder('order-0');
     const query = vi.spyOn(pg.Client.prototype, 'query');
     onTestFinished(() => query.mockRestore());
+    // A write's `begin` and `commit` travel with it.
+    const statements = () => query.mock.calls.filter(([call]) => !/^(begin|commit)/.test(call.text ?? call));
     await shop.create('order-1');
-    expect(query).toHaveBeenCalledTimes(2);
+    expect(statements()).toHaveLength(2);
     await notify(shop, paid('order-1'));
-    expect(query).toHaveBeenCalledTimes(4);
+    expect(statements()).toHaveLength(4);
   });
 
   it('accepts one of four parallel refunds of 60 when it defaults to repeatable read', async () => {
@@ -154,26 +156,55 @@ onPostgres('the ledger', (newDatabase) => {
     expect(await shop.eventTypes()).toHaveLength(20);
   });
 
-  it('takes a payment while refunds wait for a lock on their whole table, and tries those only once', async () => {
+  it('acknowledges a notification once its own lock is gone, while others still wait for theirs', async () => {
     const url = await newDatabase();
-    const shop = await openShop({}, url);
-    for (const no of ['order-1', 'order-2']) await shop.paidOrder(no);
-    await shop.create('order-3');
-    const [locker, watcher] = [await connect(url), await connect(url)];
-    await locker.query('begin; lock table refunds in share mode');
-    const waiters = async () =>
-      (await watcher.query("select from pg_locks where relation = 'refunds'::regclass and not granted"))
-        .rowCount;
-    const query = vi.spyOn(pg.Client.prototype, 'query');
-    onTestFinished(() => query.mockRestore());
-    const refunds = [];
-    for (const n of [1, 2]) {
-      refunds.push(shop.api('POST', `${ORDERS}/order-${n}/refunds`, { refundNo: `r-${n}`, amount: 1 }));
-      await expect.poll(waiters, { timeout: 3000 }).toBe(n);
+    const shop = await openShop({}, `${url}?lock_timeout=0`);
+    const [brief, ...long] = NUMBERS.slice(0, 6);
+    for (const no of [brief, ...long]) await shop.create(no);
+    const lockers = [await connect(url), await connect(url)];
+    for (const [index, numbers] of [long, [brief]].entries()) {
+      await lockers[index].query('begin');
+      await lockers[index].query('select from attempts where out_trade_no = any($1) for update', [numbers]);
     }
-    expect(await notify(shop, paid('order-3'))).toBe(204);
-    expect(await waiters()).toBe(2);
-    expect((await Promise.all(refunds)).map(({ status }) => status)).toEqual([503, 503]);
-    expect(query.mock.calls.filter(([call]) => call.text?.includes('insert into refunds'))).toHaveLength(2);
+    const waiting = Promise.all(long.map((no) => notify(shop, paid(no))));
+    await sleep(300);
+    const last = notify(shop, paid(brief));
+    await sleep(500);
+    await lockers[1].query('commit');
+    expect(await last).toBe(204);
+    await lockers[0].query('commit');
+    expect(await waiting).toEqual(long.map(() => 204));
+    expect(await shop.eventTypes()).toHaveLength(6);
+  });
+
+  it('takes a payment while more refunds than there are connections wait for their whole table', async () => {
+    const url = await newDatabase();
+    const shop = await openShop({}, `${url}?lock_timeout=0`);
+    const [unpaid, ...refunded] = NUMBERS.slice(0, 13);
+    for (const no of refunded) await shop.paidOrder(no);
+    await shop.create(unpaid);
+    const locker = await connect(url);
+    await locker.query('begin; lock table refunds in share mode');
+    const refunds = [];
+    for (const no of refunded) {
+      refunds.push(shop.api('POST', `${ORDERS}/${no}/refunds`, { refundNo: `r-${no}`, amount: 1 }));
+      await sleep(100);
+    }
+    expect(await notify(shop, paid(unpaid))).toBe(204);
+    await locker.query('commit');
+    expect((await Promise.all(refunds)).map(({ status }) => status)).toEqual(refunded.map(() => 201));
+    expect((await locker.query('select from refunds')).rowCount).toBe(12);
+  });
+
+  it('refuses a refund whose table stays locked past lock_timeout, and keeps nothing of it', async () => {
+    const url = await newDatabase();
+    const shop = await openShop({}, `${url}?lock_timeout=300`);
+    await shop.paidOrder('order-1');
+    const locker = await connect(url);
+    await locker.query('begin; lock table refunds in share mode');
+    const refund = () => shop.api('POST', `${ORDERS}/order-1/refunds`, { refundNo: 'r-1', amount: 1 });
+    expect(await refund()).toMatchObject({ status: 503, body: { error: { code: 'database_unavailable' } } });
+    await locker.query('commit');
+    expect((await refund()).status).toBe(201);
   });
 });

@@ -13,6 +13,13 @@ export interface Transaction {
   afterCommit(callback: () => void): void;
 }
 
+export interface GivingWay {
+  /** Runs statements that stand alone, and undoes one as soon as it has waited a moment for a lock. */
+  db: Db;
+  /** How long the caller may go on trying again. */
+  lockTimeoutMs: number;
+}
+
 export interface Database {
   dialect: 'sqlite' | 'postgres';
   /** The PostgreSQL schema that the URL names. Statements find it without being told. */
@@ -25,6 +32,8 @@ export interface Database {
   db: Db;
   /** On SQLite, a shorter way for the writes that run thousands of times a second. Use it only inside `write`. */
   statements?: Statements;
+  /** On PostgreSQL, for statements that must not hold a connection while they wait for a lock. */
+  givingWay?: GivingWay;
   /**
    * Runs `work` atomically and resolves once it is on disk. `work` must only talk to the database:
    * on SQLite it shares one commit with the writes queued beside it and holds them all up.

@@ -1,26 +1,24 @@
-import { type Expression, type SqlBool, sql } from 'kysely';
+import { setTimeout as sleep } from 'node:timers/promises';
 import pLimit, { type LimitFunction } from 'p-limit';
-import { inBatches } from '../../support/in-batches.js';
+import { within } from '../../support/deadline.js';
+import { inBatches, PATIENCE_MS } from '../../support/in-batches.js';
 import type { Database, Db } from './database.js';
 import { lockTimeoutIn } from './postgres/faults.js';
 import type { Statements } from './statements.js';
+import { DatabaseUnavailable } from './unavailable.js';
 
 /** On PostgreSQL, what comes while this many statements are under way shares the next one. */
 const STATEMENTS_AT_ONCE = 2;
-/** Each holds a connection, and most of the pool must stay free for the requests that need no such lock. */
-const MOST_WAITING_FOR_LOCKS = 3;
-const waitingForLocks = new WeakMap<Database, LimitFunction>();
-
-/** WeChat waits five seconds for an answer, so no new wait for a lock begins after four. */
-const isTooLate = (since: number): boolean => performance.now() - since > 4000;
-
-/** True. Makes the statement fail rather than keep all its items waiting for the lock that one needs. */
-const giveWayToLocks = sql<SqlBool>`(select set_config('lock_timeout', '100ms', true)) is not null`;
+/** Items that are written alone must leave connections for other requests. */
+const ALONE_AT_ONCE = { first: 3, again: 1 };
+/** For an item's first turn alone, however short `lock_timeout` is: the item may need no lock. */
+const LEAST_WAIT_FOR_A_TURN_MS = 5000;
+const PAUSE_MS = { first: 25, longest: 400 };
 
 /** Each gives a result for every item, in order. */
 export interface SharedWork<Item, Result> {
-  /** Must be one statement, which is atomic by itself, and which checks `guard` before it writes. */
-  postgres(db: Db, items: Item[], guard: Expression<SqlBool>): Promise<Result[]>;
+  /** Must be one statement, which is atomic by itself. */
+  postgres(db: Db, items: Item[]): Promise<Result[]>;
   sqlite(statements: Statements, items: Item[]): Result[];
 }
 
@@ -32,35 +30,53 @@ export function sharedWrite<Item, Result>(
   database: Database,
   work: SharedWork<Item, Result>,
 ): (item: Item) => Promise<Result> {
-  const { db, statements } = database;
+  const { statements, givingWay } = database;
   if (statements) return inBatches((items) => database.write(async () => work.sqlite(statements, items)));
-  const waiting = waitingForLocks.get(database) ?? pLimit(MOST_WAITING_FOR_LOCKS);
-  waitingForLocks.set(database, waiting);
-  return sharedOnPostgres((items, guard) => work.postgres(db, items, guard), waiting);
+  if (!givingWay) throw new Error('the database offers no way to share a write');
+  return sharedOnPostgres((items) => work.postgres(givingWay.db, items), givingWay.lockTimeoutMs);
+}
+
+/** A write that is stuck on a dead connection gives up its place. */
+function inTurn<T>(limit: LimitFunction, start: () => Promise<T>): Promise<T> {
+  return new Promise((resolve) => {
+    void limit(() => {
+      const done = start();
+      resolve(done);
+      return within(PATIENCE_MS, Promise.allSettled([done]));
+    });
+  });
 }
 
 function sharedOnPostgres<Item, Result>(
-  write: (items: Item[], guard: Expression<SqlBool>) => Promise<Result[]>,
-  waiting: LimitFunction,
+  write: (items: Item[]) => Promise<Result[]>,
+  lockTimeoutMs: number,
 ): (item: Item) => Promise<Result> {
-  async function givingWay(items: Item[]): Promise<Result[]> {
+  // Two queues, so that an item that only shared a statement does not wait behind those known to be locked.
+  const first = pLimit(ALONE_AT_ONCE.first);
+  const again = pLimit(ALONE_AT_ONCE.again);
+
+  /** Waits for a lock here, between tries, rather than in the database, where it would hold a connection. */
+  async function alone(item: Item): Promise<Result> {
     const since = performance.now();
-    try {
-      return await write(items, giveWayToLocks);
-    } catch (error) {
-      // Giving way is no outage. A late timeout is from a lock on a whole table, which the guard cannot cut short.
-      throw isTooLate(since) ? error : (lockTimeoutIn(error) ?? error);
+    let limitMs = Math.max(lockTimeoutMs, LEAST_WAIT_FOR_A_TURN_MS);
+    const timeLeft = (): number => since + limitMs - performance.now();
+    async function tryOnce(): Promise<Result[]> {
+      if (timeLeft() < 0) throw new DatabaseUnavailable(new Error('lock timeout'));
+      return write([item]);
+    }
+    for (let queue = first, pause = PAUSE_MS.first; ; queue = again, pause *= 2) {
+      try {
+        return (await inTurn(queue, tryOnce))[0] as Result;
+      } catch (error) {
+        if (!lockTimeoutIn(error)) throw error;
+      }
+      limitMs = lockTimeoutMs;
+      await sleep(Math.max(0, Math.min(pause, PAUSE_MS.longest, timeLeft())));
     }
   }
 
-  async function alone(item: Item): Promise<Result> {
-    const since = performance.now();
-    const [result] = await write([item], giveWayToLocks).catch((error: unknown) => {
-      if (!lockTimeoutIn(error) || isTooLate(since)) throw error;
-      return waiting(() => write([item], isTooLate(since) ? giveWayToLocks : sql`true`));
-    });
-    return result as Result;
-  }
-
-  return inBatches(givingWay, { mostAtOnce: STATEMENTS_AT_ONCE, alone });
+  // Giving way is no outage: nothing was written.
+  const together = (items: Item[]): Promise<Result[]> =>
+    write(items).catch((error: unknown) => Promise.reject(lockTimeoutIn(error) ?? error));
+  return inBatches(together, { mostAtOnce: STATEMENTS_AT_ONCE, alone });
 }

@@ -125,6 +125,16 @@ describe.skipIf(lacksPostgres() || lacksPgBouncer())('PostgreSQL', () => {
       expect(await one(database.db, 'select count(*) from cache')).toEqual({ count: 2 });
     });
 
+    it('spends one round trip on a statement that gives way, and leaves its connection as it was', async () => {
+      const counter = await countRoundTrips(via(await postgres.createDatabase()));
+      const { db, givingWay } = await open(counter.url);
+      const limit = "select current_setting('lock_timeout') as lock";
+      counter.trips = 0;
+      expect(await one(givingWay.db, limit)).toEqual({ lock: '25ms' });
+      expect(counter.trips).toBe(1);
+      expect(await one(db, limit)).toEqual({ lock: '5s' });
+    });
+
     it('ends a statement or a wait for a lock at its limit, unless the limits are lifted', async () => {
       const database = await open(
         `${via(await postgres.createDatabase())}?statement_timeout=900&lock_timeout=100`,

@@ -1,4 +1,4 @@
-import { type Expression, type RawBuilder, type SqlBool, sql } from 'kysely';
+import { type RawBuilder, sql } from 'kysely';
 import { eventClauses } from '../../../events/record.js';
 import type { Db } from '../../../storage/database/database.js';
 import { partsOf, type Root, type Tracked } from '../record.js';
@@ -50,9 +50,9 @@ const assignments = (columns: string[]): string =>
 const idsOf = (rows: Row[]): unknown[] => rows.map((row) => row.id).filter((id) => id !== 0);
 
 /** Ends with `saved`: the place in the batch (`slot`) and the id of each root that was written. */
-function rootClauses(table: string, rows: Row[], guard: Expression<SqlBool>): RawBuilder<unknown> {
+function rootClauses(table: string, rows: Row[]): RawBuilder<unknown> {
   const columns = columnsOf(rows);
-  return sql`roots as (select given.*, ${raw(rowId(table))} from ${given(table, rows)} where ${guard}),
+  return sql`roots as (select given.*, ${raw(rowId(table))} from ${given(table, rows)}),
     ${raw(`added as (
       insert into ${table} (id, ${columns}) select row_id, ${columns} from roots where id = 0
       on conflict do nothing returning id
@@ -94,13 +94,11 @@ export async function writePostgres<R extends Root>(
   db: Db,
   { table, parts, parentColumn }: Layout<R>,
   writes: Write<R>[],
-  guard: Expression<SqlBool>,
 ): Promise<boolean[]> {
   const clauses = [
     rootClauses(
       table,
       writes.map(({ after }) => rowOf(after, parts)),
-      guard,
     ),
   ];
   const answers = [`select '${table}' as name, slot as place, id from saved`];

@@ -30,11 +30,11 @@ export function createSqlStore<R extends Root>(
   const among: SqlStore<R>['among'] = (column, values) => isAmong(database, column, values);
 
   const write = sharedWrite<Write<R>, boolean>(database, {
-    async postgres(db, writes, guard) {
+    async postgres(db, writes) {
       // One statement cannot change a row twice, and the second change is out of date in any case.
       const ids = writes.map(({ before }) => before.id);
       const first = writes.filter(({ before }, index) => before.id === 0 || ids.indexOf(before.id) === index);
-      const saved = await writePostgres(db, layout, first, guard);
+      const saved = await writePostgres(db, layout, first);
       return writes.map((one) => saved[first.indexOf(one)] ?? false);
     },
     sqlite: (statements, writes) => writes.map((one) => writeSqlite(statements, layout, one)),

@@ -27,11 +27,19 @@ export interface ConnectionContext {
 
 /**
  * One loan of a client, as Kysely uses it. No setting costs a round trip: `begin` travels with the
- * transaction's first statement, and behind a pooler a lone statement travels between its own
- * `begin` and `commit`.
+ * transaction's first statement, and a lone statement that needs settings, as all do behind a pooler,
+ * travels between its own `begin` and `commit`.
  */
-export function lend(client: pg.PoolClient, session: Session, context: ConnectionContext): Connection {
+export function lend(
+  client: pg.PoolClient,
+  session: Session,
+  context: ConnectionContext,
+  lockTimeoutMs?: number,
+): Connection {
   const { watchdog, names, limitMs } = context;
+  // Not set from within the statement, which takes its locks on tables before it runs.
+  const settings =
+    session.localSettings + (lockTimeoutMs ? `; set local lock_timeout = ${lockTimeoutMs}` : '');
   let unsentBegin: string | undefined;
   let inTransaction = false;
   let unlimited = false;
@@ -46,7 +54,7 @@ export function lend(client: pg.PoolClient, session: Session, context: Connectio
   async function together(begin: string, query: pg.QueryConfig, commit: boolean): Promise<Result> {
     const { stream } = client.connection;
     stream.cork();
-    const begun = client.query(begin + session.localSettings);
+    const begun = client.query(begin + settings);
     const result = client.query(query);
     const committed = commit && client.query('commit');
     stream.uncork();
@@ -60,7 +68,7 @@ export function lend(client: pg.PoolClient, session: Session, context: Connectio
     const begin = unsentBegin;
     unsentBegin = undefined;
     if (begin) return together(begin, query, false);
-    return inTransaction || session.direct ? client.query(query) : together(BEGIN, query, true);
+    return inTransaction || !settings ? client.query(query) : together(BEGIN, query, true);
   }
 
   async function run(text: string, values: unknown[]): Promise<Result> {

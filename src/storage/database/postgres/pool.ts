@@ -14,7 +14,8 @@ import { createWatchdog } from './watchdog.js';
 const CONNECT_MS = 3 * SECOND;
 
 export interface Pool {
-  connect(): Promise<Connection>;
+  /** `lockTimeoutMs` replaces the usual limit, for this loan only. */
+  connect(lockTimeoutMs?: number): Promise<Connection>;
   end(): Promise<void>;
 }
 
@@ -63,14 +64,14 @@ export function createPool(target: PostgresTarget, log: Log): Pool {
       return pool.connect();
     });
 
-  async function connect(): Promise<Connection> {
+  async function connect(lockTimeoutMs?: number): Promise<Connection> {
     let borrowing: Promise<pg.PoolClient> | undefined;
     try {
       const client = await watchdog.watch(() => (borrowing = borrow()), limitMs);
       const session =
         sessions.get(client) ?? (await watchdog.watch(() => startSession(client, target), limitMs));
       sessions.set(client, session);
-      return lend(client, session, context);
+      return lend(client, session, context, lockTimeoutMs);
     } catch (error) {
       // Also one that arrives after the wait was given up.
       borrowing?.then(discard, () => {});
