@@ -16,7 +16,7 @@ export interface BatchOptions<Item, Result> {
   /** What comes while this many batches are under way joins the next one. */
   mostAtOnce?: number;
   /** How an item of a failed batch is tried again, if not by `work`. */
-  alone?(item: Item): Promise<Result>;
+  alone?(item: Item, batchError: unknown): Promise<Result>;
 }
 
 /**
@@ -40,7 +40,7 @@ export function inBatches<Item, Result>(
       const isOutage = error instanceof WxgateError && error.status === 503;
       if (isOutage || (batch.length === 1 && !alone)) for (const { reject } of batch) reject(error);
       // Not awaited: an item that has to wait must not hold back the next batch.
-      else for (const { item, resolve } of batch) resolve(retry(item));
+      else for (const { item, resolve } of batch) resolve(retry(item, error));
     }
   }
 

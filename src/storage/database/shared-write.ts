@@ -3,16 +3,15 @@ import pLimit, { type LimitFunction } from 'p-limit';
 import { within } from '../../support/deadline.js';
 import { inBatches, PATIENCE_MS } from '../../support/in-batches.js';
 import type { Database, Db } from './database.js';
-import { lockTimeoutIn } from './postgres/faults.js';
+import { isLockTimeout, lockTimeoutIn } from './postgres/faults.js';
 import type { Statements } from './statements.js';
 import { DatabaseUnavailable } from './unavailable.js';
 
 /** On PostgreSQL, what comes while this many statements are under way shares the next one. */
 const STATEMENTS_AT_ONCE = 2;
-/** Items that are written alone must leave connections for other requests. */
-const ALONE_AT_ONCE = { first: 3, again: 1 };
-/** For an item's first turn alone, however short `lock_timeout` is: the item may need no lock. */
-const LEAST_WAIT_FOR_A_TURN_MS = 5000;
+/** Items that may meet a lock must leave connections for other requests. */
+const TRIES_AT_A_LOCK_AT_ONCE = { first: 3, again: 1 };
+const LONGEST_WAIT_FOR_A_TURN_MS = 5000;
 const PAUSE_MS = { first: 25, longest: 400 };
 
 /** Each gives a result for every item, in order. */
@@ -37,12 +36,14 @@ export function sharedWrite<Item, Result>(
 }
 
 /** A write that is stuck on a dead connection gives up its place. */
-function inTurn<T>(limit: LimitFunction, start: () => Promise<T>): Promise<T> {
-  return new Promise((resolve) => {
-    void limit(() => {
-      const done = start();
-      resolve(done);
-      return within(PATIENCE_MS, Promise.allSettled([done]));
+function inTurn<T>(limit: LimitFunction, write: () => Promise<T>): Promise<T> {
+  const since = performance.now();
+  return new Promise((resolve, reject) => {
+    void limit(async () => {
+      if (performance.now() - since > LONGEST_WAIT_FOR_A_TURN_MS) {
+        return reject(new DatabaseUnavailable(new Error('too many writes are waiting for locks')));
+      }
+      await within(PATIENCE_MS, write().then(resolve, reject));
     });
   });
 }
@@ -52,26 +53,23 @@ function sharedOnPostgres<Item, Result>(
   lockTimeoutMs: number,
 ): (item: Item) => Promise<Result> {
   // Two queues, so that an item that only shared a statement does not wait behind those known to be locked.
-  const first = pLimit(ALONE_AT_ONCE.first);
-  const again = pLimit(ALONE_AT_ONCE.again);
+  const first = pLimit(TRIES_AT_A_LOCK_AT_ONCE.first);
+  const again = pLimit(TRIES_AT_A_LOCK_AT_ONCE.again);
 
   /** Waits for a lock here, between tries, rather than in the database, where it would hold a connection. */
-  async function alone(item: Item): Promise<Result> {
-    const since = performance.now();
-    let limitMs = Math.max(lockTimeoutMs, LEAST_WAIT_FOR_A_TURN_MS);
-    const timeLeft = (): number => since + limitMs - performance.now();
-    async function tryOnce(): Promise<Result[]> {
-      if (timeLeft() < 0) throw new DatabaseUnavailable(new Error('lock timeout'));
-      return write([item]);
-    }
-    for (let queue = first, pause = PAUSE_MS.first; ; queue = again, pause *= 2) {
+  async function alone(item: Item, batchError: unknown): Promise<Result> {
+    const until = performance.now() + lockTimeoutMs;
+    let queue = isLockTimeout(batchError) ? first : undefined;
+    for (let pause = PAUSE_MS.first; ; pause = Math.min(pause * 2, PAUSE_MS.longest)) {
       try {
-        return (await inTurn(queue, tryOnce))[0] as Result;
+        const [result] = await (queue ? inTurn(queue, () => write([item])) : write([item]));
+        return result as Result;
       } catch (error) {
-        if (!lockTimeoutIn(error)) throw error;
+        const timeLeft = until - performance.now();
+        if (!lockTimeoutIn(error) || timeLeft <= 0) throw error;
+        await sleep(Math.min(pause, timeLeft));
+        queue = again;
       }
-      limitMs = lockTimeoutMs;
-      await sleep(Math.max(0, Math.min(pause, PAUSE_MS.longest, timeLeft())));
     }
   }
 

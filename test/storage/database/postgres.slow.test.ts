@@ -4,7 +4,8 @@ import { connect, createServer } from 'node:net';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { sql } from 'kysely';
-import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
+import pg from 'pg';
+import { afterAll, beforeAll, describe, expect, it, onTestFinished, vi } from 'vitest';
 import { openDatabase } from '../../../src/storage/database/open.js';
 import { LIFT_LIMITS } from '../../../src/storage/database/postgres/connection.js';
 import { createLog } from '../../../src/support/log.js';
@@ -133,6 +134,17 @@ describe.skipIf(lacksPostgres() || lacksPgBouncer())('PostgreSQL', () => {
       expect(await one(givingWay.db, limit)).toEqual({ lock: '25ms' });
       expect(counter.trips).toBe(1);
       expect(await one(db, limit)).toEqual({ lock: '5s' });
+    });
+
+    it('lends no connection again whose commit failed, since its transaction may be open', async () => {
+      const { db, givingWay } = await open(via(await postgres.createDatabase()));
+      await one(db, 'create table pairs (n int unique deferrable initially deferred)');
+      const query = vi.spyOn(pg.Client.prototype, 'query');
+      onTestFinished(() => query.mockRestore());
+      await expect(one(givingWay.db, 'insert into pairs values (1), (1)')).rejects.toThrow(/duplicate/);
+      const failed = query.mock.contexts.at(-1);
+      expect(await one(db, 'select count(*) from pairs')).toEqual({ count: 0 });
+      expect(query.mock.contexts.at(-1) === failed).toBe(false);
     });
 
     it('ends a statement or a wait for a lock at its limit, unless the limits are lifted', async () => {

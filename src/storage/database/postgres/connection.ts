@@ -58,7 +58,10 @@ export function lend(
     const result = client.query(query);
     const committed = commit && client.query('commit');
     stream.uncork();
-    for (const outcome of await Promise.allSettled([begun, result, committed])) {
+    const outcomes = await Promise.allSettled([begun, result, committed]);
+    // A `commit` that was cancelled leaves its transaction open.
+    spoilt ||= outcomes[2].status === 'rejected';
+    for (const outcome of outcomes) {
       if (outcome.status === 'rejected') throw outcome.reason;
     }
     return result;
@@ -79,7 +82,7 @@ export function lend(
       // Several statements in one text give a list of results.
       return Array.isArray(result) ? result.at(-1) : result;
     } catch (error) {
-      spoilt ||= spoilsConnection(error);
+      spoilt ||= text === 'rollback' || spoilsConnection(error);
       if (isStalePlan(error)) {
         names.forget();
         if (!inTransaction) return run(text, values);

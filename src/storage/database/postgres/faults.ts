@@ -10,10 +10,13 @@ const TIME_LIMIT = /^(57014|55P03)/;
 export const isStalePlan = (error: unknown): boolean =>
   error instanceof pg.DatabaseError && error.routine === 'RevalidateCachedQuery';
 
+export const isLockTimeout = (error: unknown): error is pg.DatabaseError =>
+  error instanceof pg.DatabaseError && error.code === '55P03';
+
 /** The server's own error, if the statement was undone for waiting too long for a lock. */
 export function lockTimeoutIn(error: unknown): Error | undefined {
   const cause = error instanceof DatabaseUnavailable ? error.cause : undefined;
-  return cause instanceof pg.DatabaseError && cause.code === '55P03' ? cause : undefined;
+  return isLockTimeout(cause) ? cause : undefined;
 }
 
 /** Whether the connection should be replaced: after a failover, a new one may reach the new primary. */
