@@ -93,6 +93,14 @@ onPostgres('the ledger', (newDatabase) => {
     return client;
   }
 
+  /** The rows stay locked until the client that is returned commits. */
+  async function lockAttempts(url: string, numbers: string[]) {
+    const locker = await connect(url);
+    await locker.query('begin');
+    await locker.query('select from attempts where out_trade_no = any($1) for update', [numbers]);
+    return locker;
+  }
+
   it('is asked twice to create a JSAPI order, and twice for its notification', async () => {
     const shop = await openShop({}, await newDatabase());
     await shop.paidOrder('order-0');
@@ -141,11 +149,9 @@ onPostgres('the ledger', (newDatabase) => {
     const url = await newDatabase();
     const shop = await openShop({}, url);
     await Promise.all(NUMBERS.map((no) => shop.create(no)));
-    const locker = await connect(url);
     const [locked, beside, later] = [NUMBERS.slice(0, 12), NUMBERS.slice(12, 16), NUMBERS.slice(16)];
     const notifyAll = (numbers) => Promise.all(numbers.map((no) => notify(shop, paid(no))));
-    await locker.query('begin');
-    await locker.query('select from attempts where out_trade_no = any($1) for update', [locked]);
+    const locker = await lockAttempts(url, locked);
     const waiting = notifyAll(locked);
     expect(await notifyAll(beside)).toEqual(beside.map(() => 204));
     await sleep(600);
@@ -161,18 +167,15 @@ onPostgres('the ledger', (newDatabase) => {
     const shop = await openShop({}, `${url}?lock_timeout=0`);
     const [brief, ...long] = NUMBERS.slice(0, 6);
     for (const no of [brief, ...long]) await shop.create(no);
-    const lockers = [await connect(url), await connect(url)];
-    for (const [index, numbers] of [long, [brief]].entries()) {
-      await lockers[index].query('begin');
-      await lockers[index].query('select from attempts where out_trade_no = any($1) for update', [numbers]);
-    }
+    const longLocker = await lockAttempts(url, long);
+    const briefLocker = await lockAttempts(url, [brief]);
     const waiting = Promise.all(long.map((no) => notify(shop, paid(no))));
     await sleep(300);
     const last = notify(shop, paid(brief));
     await sleep(500);
-    await lockers[1].query('commit');
+    await briefLocker.query('commit');
     expect(await last).toBe(204);
-    await lockers[0].query('commit');
+    await longLocker.query('commit');
     expect(await waiting).toEqual(long.map(() => 204));
     expect(await shop.eventTypes()).toHaveLength(6);
   });
